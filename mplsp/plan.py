@@ -89,7 +89,7 @@ class Plan:
         name
             ``"production"``, ``"stock"``, ``"transfers"`` or ``"initial_stock"``.
         """
-        import pandas as pd
+        from mplsp.frames import LabelledFrame
 
         if name not in _COLUMNS:
             raise InputError(f"a plan has no table {name!r}; choose from {', '.join(_COLUMNS)}")
@@ -99,7 +99,7 @@ class Plan:
         for column, indices in zip(_COLUMNS[name], nonzero, strict=True):
             labels = getattr(self.instance, column.split("_")[-1] + "s")
             columns[column] = [labels[index] for index in indices]
-        return pd.DataFrame({**columns, "quantity": quantities[nonzero]})
+        return LabelledFrame({**columns, "quantity": quantities[nonzero]})
 
     def __repr__(self) -> str:
         return f"<Plan with {self.setups.sum()} setups for {self.instance!r}>"

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from mplsp.checker import check
+from mplsp.frames import without_mathematics
 from mplsp.plan import Plan
 
 if TYPE_CHECKING:
@@ -96,12 +97,9 @@ class Result:
             for name, value in self._rows()
         )
         purchases = "<br>".join(map(escape, self._purchases()))
-        return (
-            '<div class="tex2jax_ignore mathjax_ignore">'
+        return without_mathematics(
             f'<p><b>{self._headline()}</b></p><table class="dataframe">{rows}</table>'
-            # An element around each dollar sign keeps a pair of them from becoming mathematics.
-            + (f"<p>{purchases.replace('$', '<span>$</span>')}</p>" if purchases else "")
-            + "</div>"
+            + (f"<p>{purchases}</p>" if purchases else "")
         )
 
     def _headline(self) -> str:

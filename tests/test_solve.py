@@ -153,6 +153,8 @@ def test_a_plan_that_buys_stock_says_where_and_how_much():
     result = mplsp.solve(instance)
     assert "buys initial stock:\n  2 of item <b>$x$ at plant A" in str(result)
     assert "item &lt;b&gt;<span>$</span>x<span>$</span> at plant A" in result._repr_html_()
+    for table in result.production, result.initial_stock.head():
+        assert "&lt;b&gt;<span>$</span>x<span>$</span>" in table._repr_html_()
     assert result.initial_stock.to_numpy().tolist() == [["<b>$x$", "A", 2]]
     assert result.production.quantity.tolist() == [10, 3]
     assert result.costs["initial_stock"] == 2 * 9999
