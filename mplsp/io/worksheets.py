@@ -15,8 +15,9 @@ from openpyxl.styles.stylesheet import apply_stylesheet
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet._read_only import ReadOnlyWorksheet
 from openpyxl.worksheet._reader import WorkSheetParser
-from openpyxl.xml.constants import SHEET_MAIN_NS
+from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
 
+from mplsp.io.shared_strings import shared_strings
 from mplsp.io.sheets import Cells, plain
 
 _CHUNK = 1 << 18
@@ -84,11 +85,12 @@ def open_worksheets(data: bytes, *, formulas: bool) -> dict[str, Worksheet]:
     reader = ExcelReader(io.BytesIO(data), read_only=True, data_only=not formulas, keep_links=False)
     with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which are unused
         reader.read_manifest()
-        reader.read_strings()
+        part = reader.package.find(SHARED_STRINGS)
+        texts = shared_strings(reader.archive.read(part.PartName[1:])) if part else []
         reader.read_workbook()
         apply_stylesheet(reader.archive, reader.wb)
         return {
-            sheet.name: Worksheet(reader.wb, sheet.name, link.target, reader.shared_strings)
+            sheet.name: Worksheet(reader.wb, sheet.name, link.target, texts)
             for sheet, link in reader.parser.find_sheets()
             if link.target in reader.valid_files and "chartsheet" not in link.Type
         }

@@ -4,6 +4,7 @@ from datetime import date, datetime
 
 import pytest
 from openpyxl.styles import Font
+from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
 
 import mplsp
 from mplsp.io.records import Table
@@ -140,4 +141,54 @@ def test_a_sheet_is_not_parsed_before_it_is_wanted(path):
         return unmeasured.replace(b"</row>", b"") if b'ref="A1:A1"' in xml else unmeasured
 
     rewrite_sheets(path, spoil)
+    assert_same(mplsp.read(path), EXPECTED)
+
+
+def share_text(path, entry="<si>{}</si>", start="", encoding="utf-8"):
+    """Move all text into a shared table, as Excel keeps it. openpyxl writes it into the cells."""
+    texts = []
+
+    def refer(cell):
+        texts.append(entry.format(cell[1].decode()))
+        return b't="s"><v>%d</v>' % (len(texts) - 1)
+
+    rewrite_sheets(path, lambda xml: re.sub(rb't="inlineStr"><is>(.*?)</is>', refer, xml))
+    assert texts
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    table = f'<sst xmlns="{SHEET_MAIN_NS}">{start}{"".join(texts)}</sst>'
+    parts["xl/sharedStrings.xml"] = table.encode(encoding)
+    declared = (
+        f'<Override PartName="/xl/sharedStrings.xml" ContentType="{SHARED_STRINGS}"/></Types>'
+    )
+    parts["[Content_Types].xml"] = parts["[Content_Types].xml"].replace(
+        b"</Types>", declared.encode()
+    )
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, data in parts.items():
+            archive.writestr(name, data)
+
+
+@pytest.mark.parametrize(
+    "spelling",
+    [
+        {},
+        {"entry": "\n<si ><r><t/></r><r><rPr><b/></rPr>{}</r></si>\n"},
+        {"entry": f'<x:si xmlns:x="{SHEET_MAIN_NS}">{{}}</x:si>'},
+        {"start": "<!-- <si><t>no entry</t></si> -->"},
+        {"encoding": "utf-16"},
+    ],
+)
+def test_text_in_a_shared_table(path, spelling):
+    workbook().save(path)
+    share_text(path, **spelling)
+    assert_same(mplsp.read(path), EXPECTED)
+
+
+def test_shared_text_is_not_parsed_before_it_is_wanted(path):
+    book = workbook()
+    book.create_sheet("notes").append(["unfinished"])
+    book.save(path)
+    rewrite_sheets(path, lambda xml: xml.replace(b"unfinished</t>", b"unfinished"))
+    share_text(path)
     assert_same(mplsp.read(path), EXPECTED)
