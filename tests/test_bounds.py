@@ -46,3 +46,10 @@ def test_progress_shows_only_on_a_terminal(monkeypatch, capsys, terminal, wanted
     mplsp.bound(furniture(), iterations=50, progress=wanted)
     assert ("/50 iterations" in screen.getvalue()) == (terminal and wanted)
     assert capsys.readouterr().out == ""
+
+
+def test_the_bound_climbs_to_the_price_of_stock_that_must_be_bought():
+    instance = mplsp.generate("CASATA", plants=2, items=6, seed=54)
+    result = mplsp.solve(instance, gap=0.01)
+    assert result.costs["initial_stock"] > result.cost / 2
+    assert 0.99 * result.cost <= mplsp.bound(instance).lower_bound <= result.cost

@@ -1,5 +1,6 @@
 """The relaxation that is valid for MPCL: the demand rows of the facility model are dualised."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,8 @@ from mplsp.lagrangian.knapsack import CLOSED, FREE
 from mplsp.lagrangian.relaxation import Answers, Relaxation, Workspace, pack_and_record
 from mplsp.limits import require_memory
 from mplsp.routes import Routes, from_slots, to_slots
+
+_ORDINARY_RISE = 30  # tight capacity alone can raise a first period twentyfold
 
 
 class FacilityData(NamedTuple):
@@ -60,6 +63,21 @@ class FacilityRelaxation(Relaxation):
         """Price each demand at the least average cost of a lot that could include it."""
         unit_prices = from_slots(_average_costs(self.data), self.data.plants)
         return np.ascontiguousarray(unit_prices * self.instance.demand)
+
+    def scale_near(self, prices: Floats) -> Floats:
+        """Take longer steps in periods whose prices have left the cost of making far behind.
+
+        Where capacity falls short, they must climb to the cost of buying, thousands of times
+        higher, while the other periods' prices still need short steps.
+        """
+        excess = prices.sum(axis=(0, 1)) / self._ordinary_prices
+        return self.scale * excess.clip(1, 1e6) ** 2 if excess.max() > 1 else self.scale
+
+    @cached_property
+    def _ordinary_prices(self) -> Floats:
+        """The most that each period's prices add up to while capacity suffices."""
+        first = self.start().sum(axis=(0, 1))
+        return np.where(first > 0, _ORDINARY_RISE * first, np.inf)
 
     def _solve(
         self, prices: Floats, first: int, stride: int, work: Workspace, answers: Answers

@@ -92,6 +92,10 @@ class Relaxation(ABC):
     def start(self) -> Floats:
         """Return reasonable first prices, by ``[item, plant, period]``."""
 
+    def scale_near(self, prices: Floats) -> Floats:
+        """Return the size of a natural step in each price, for steps from these prices."""
+        return self.scale
+
     @abstractmethod
     def _solve(
         self, prices: Floats, first: int, stride: int, work: Workspace, answers: Answers

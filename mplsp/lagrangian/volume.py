@@ -62,9 +62,11 @@ def volume(
         if (until and until(ascent.lower_bound)) or solved:
             break
 
+        if iteration % 20 == 0:
+            scale = relaxation.scale_near(centre)
         done = iteration / ascent.expected
         most = weights[0] * (weights[1] / weights[0]) ** done
-        weight, agreement, length = _blend(average, found.subgradient, relaxation.scale, most)
+        weight, agreement, length = _blend(average, found.subgradient, scale, most)
         ascent.setups += weight * (found.setups - ascent.setups)
 
         if gained:
@@ -82,7 +84,7 @@ def volume(
         elif centre_value < nearly_best:
             centre, centre_value = ascent.prices, ascent.lower_bound
         step = ascent.step_size / length if length > 1e-100 else 0.0
-        prices = centre + step * relaxation.scale * average
+        prices = centre + step * scale * average
     return ascent
 
 
