@@ -5,7 +5,6 @@ that reaches its gap well before the limit is therefore repeatable.
 """
 
 import threading
-import time
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -24,6 +23,7 @@ from mplsp.search.reheating import Reheating
 from mplsp.search.tree import NODE_ITERATIONS, Tree
 
 _ROOT_ITERATIONS, _ROOT_SHARE = 3000, 0.35
+_FIRST_PLAN_SHARE = 0.15
 _SMALL = 300  # setups
 
 
@@ -40,38 +40,36 @@ class Search:
 
     def run(self) -> None:
         incumbent, relaxation = self._incumbent, self._relaxation
-        began = time.perf_counter()
         glance = volume(
             relaxation,
             iterations=10,
             time_limit=incumbent.seconds_left / 10,
             until=self._note_bound,
         )
-        pace = (time.perf_counter() - began) / glance.iterations
         with step("the first plan"):
             self._first_plan(glance)
         if incumbent.finished:
             return
 
-        root = self._ascend(None, pace)
+        root = self._ascend(None)
         # Where stock must be bought, prices have to climb towards its price, which takes longer.
         while not incumbent.finished and _still_climbing(root):
-            root = self._ascend(root.prices, pace)
+            root = self._ascend(root.prices)
         if not incumbent.finished:
             self._improve(root)
 
-    def _ascend(self, prices: Floats | None, pace: float) -> Ascent:
-        seconds = _ROOT_SHARE * self._incumbent.seconds_left
+    def _ascend(self, prices: Floats | None) -> Ascent:
         return volume(
             self._relaxation,
             prices=prices,
-            iterations=int(min(_ROOT_ITERATIONS, max(1, seconds / pace))),
-            time_limit=1.3 * seconds,
+            iterations=_ROOT_ITERATIONS,
+            time_limit=_ROOT_SHARE * self._incumbent.seconds_left,
             until=self._note_bound,
         )
 
     def _first_plan(self, glance: Ascent) -> None:
-        guide, instance = Guide(self._relaxation, glance), self._incumbent.instance
+        incumbent, instance = self._incumbent, self._incumbent.instance
+        guide = Guide(self._relaxation, glance)
         reheating, setups = self._reheating(guide), guide.setups
         periods, moves = instance.shape[2], 5000 + 10 * instance.demand.size
         # Stock is bought for want of time early on, so further tries look there.
@@ -79,8 +77,10 @@ class Search:
             cooling = Cooling(
                 (0, min(end, periods)), effort * moves, heat=0.1, overtime=2.0 * effort
             )
-            _, setups = reheating.run(setups, cooling, self._incumbent.seconds_left / 4)
-            if self._incumbent.finished or not self._incumbent.plan.initial_stock.any():
+            _, setups = reheating.run(setups, cooling, incumbent.seconds_left / 6)
+            # When the tries are this slow, the root's better advice is the quicker way.
+            slow = incumbent.seconds > _FIRST_PLAN_SHARE * incumbent.time_limit
+            if incumbent.finished or slow or not incumbent.plan.initial_stock.any():
                 return
 
     def _improve(self, root: Ascent) -> None:
