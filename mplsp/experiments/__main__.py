@@ -27,9 +27,16 @@ def _per_plant(_: float) -> list[Job]:
     return jobs_for(files, quantities.BOUNDS.values(), "per-plant")
 
 
+def _plans(_: float) -> list[Job]:
+    """The benchmarks hold replicate 0's plans, and 3 and 4 stay unseen by the search."""
+    return jobs_for(catalogue().query("replicate in (1, 2)"), [quantities.PLAN], "per-plant")
+
+
 def _solver(time_limit: float) -> list[Job]:
     files = catalogue().query("replicate == 0")
-    return jobs_for(files, quantities.solver_bounds(time_limit).values(), "pasted")
+    chosen = pd.MultiIndex.from_frame(files[["items", "plants"]]).isin(quantities.SOLVER_SIZES)
+    files = files[chosen | (files["class"] == "CASATA")]
+    return jobs_for(files, [quantities.solver_run(time_limit)], "pasted")
 
 
 EXPERIMENTS: dict[str, tuple[str, Callable[[float], list[Job]]]] = {
@@ -42,10 +49,10 @@ EXPERIMENTS: dict[str, tuple[str, Callable[[float], list[Job]]]] = {
         lambda _: jobs_for(_files(), [quantities.MPCL_BOUND], "per-plant"),
     ),
     "plans": (
-        f"a checked plan from {quantities.PLAN_LIMIT} s on all 480 files, to set against MPSP",
-        lambda _: jobs_for(_files(), [quantities.PLAN], "per-plant"),
+        f"a checked plan from {quantities.PLAN_LIMIT} s on replicates 1 and 2, to set against MPSP",
+        _plans,
     ),
-    "solver": ("LipC and LIF from HiGHS on the 96 files of replicate 0", _solver),
+    "solver": ("LipC and LIF from HiGHS on 33 files that cover both tables' rows", _solver),
     "subgradient": ("step rules and settings against the exact dual", lambda _: study.study_jobs()),
     "two-plants": ("the paper's rule with poor upper bounds", lambda _: study.two_plant_jobs()),
 }

@@ -50,6 +50,7 @@ def optimize(instance: Instance, **settings: Any) -> Cells:
         "status": outcome.status,
         "seconds": outcome.seconds,
         "valid_for": outcome.valid_for,
+        **({} if outcome.root_bound is None else {"root_bound": outcome.root_bound}),
         **({} if outcome.plan is None else checked(instance, outcome.plan)),
     }
 

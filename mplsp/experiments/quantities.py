@@ -12,7 +12,8 @@ from mplsp.experiments.stored import Quantity, results
 from mplsp.limits import count_routes
 
 PAPER_LIMIT = 1800
-SHORT_LIMIT = 40
+SHORT_LIMIT = 60
+SOLVER_SIZES = ((6, 2), (12, 4), (25, 6))  # items and plants, outside the class of Table 2
 PLAN_LIMIT = 5
 
 _MPSP = {"model": "shortest-path"}
@@ -28,13 +29,10 @@ MPCL_BOUND = Quantity(
 PLAN = Quantity("solve", {"time_limit": PLAN_LIMIT})
 
 
-def solver_bounds(time_limit: float) -> dict[str, Quantity]:
-    """LipC and LIF, with HiGHS in CPLEX's place."""
-    settings = {**_MPSP, "solver": "highs", "time_limit": time_limit}
-    return {
-        "LipC": Quantity("optimize", {**settings, "method": "root"}),
-        "LIF": Quantity("optimize", {**settings, "method": "mip"}),
-    }
+def solver_run(time_limit: float) -> Quantity:
+    """One run gives both LipC and LIF, with HiGHS in CPLEX's place."""
+    settings = {**_MPSP, "solver": "highs", "time_limit": time_limit, "method": "mip"}
+    return Quantity("optimize", settings)
 
 
 def jobs_for(files: pd.DataFrame, quantities: Iterable[Quantity], reading: str) -> list[Job]:

@@ -14,7 +14,7 @@ from mplsp.experiments.quantities import (
     BOUNDS,
     PAPER_LIMIT,
     jobs_for,
-    solver_bounds,
+    solver_run,
     with_expected_seconds,
 )
 from mplsp.experiments.rows import prepare
@@ -68,7 +68,7 @@ def reproduce(
         files = tables.files_of(2).query("`items` == 6")
     batch = jobs_for(files, BOUNDS.values(), "pasted")
     if full:
-        batch += jobs_for(files, solver_bounds(PAPER_LIMIT).values(), "pasted")
+        batch += jobs_for(files, [solver_run(PAPER_LIMIT)], "pasted")
     folder = DEFAULT_FOLDER if out is None else Path(out)
     rows = announce_and_run(batch, folder / "paper.csv", jobs=jobs, scheduler=scheduler)
 

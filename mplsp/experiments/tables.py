@@ -6,7 +6,7 @@ import pandas as pd
 
 from mplsp.errors import InputError
 from mplsp.experiments.catalogue import catalogue
-from mplsp.experiments.quantities import BOUNDS, PAPER_LIMIT, SHORT_LIMIT, solver_bounds
+from mplsp.experiments.quantities import BOUNDS, PAPER_LIMIT, SHORT_LIMIT, solver_run
 from mplsp.experiments.stored import Quantity, published, results, select
 
 IN_ROOT_LP = "stopped in the root LP"
@@ -36,6 +36,18 @@ def by_file(
     return files
 
 
+def solver_runs(rows: pd.DataFrame, time_limit: float) -> pd.DataFrame:
+    """Return the files that HiGHS has run: ``status``, ``branched``, ``LipC`` and ``LIF``.
+
+    A run that never branched has the same value for both, and one that gave no bound has NaN.
+    """
+    runs = select(rows, solver_run(time_limit), "pasted")
+    runs = runs.reindex(columns=["status", "value", "root_bound"])
+    root, final = runs.root_bound.astype(float), runs.value.mask(runs.status.isin(_NO_BOUND))
+    bounds = {"LipC": root.where(final.notna()).fillna(final), "LIF": final}
+    return runs[["status"]].assign(branched=root.notna(), **bounds)
+
+
 def table(number: int, rows: pd.DataFrame | None = None) -> pd.DataFrame:
     """Return Table 1 or 2 under the pasted reading: each published column, then ours.
 
@@ -52,18 +64,16 @@ def table(number: int, rows: pd.DataFrame | None = None) -> pd.DataFrame:
     """
     rows = results() if rows is None else rows
     files, groups = files_of(number), _GROUPS[number]
-    at_limit = solver_bounds(PAPER_LIMIT)
-    quantities = BOUNDS | {
-        name: each for name, each in at_limit.items() if len(select(rows, each, "pasted"))
-    }
-    values = by_file(rows, quantities).loc[files.index]
+    values, quantities = by_file(rows).loc[files.index], list(BOUNDS)
+    if len(in_full := solver_runs(rows, PAPER_LIMIT)):
+        values, quantities = values.join(in_full), [*BOUNDS, "LipC", "LIF"]
     paper = published(f"table{number}")
     if number == 1:
         in_paper = values["class"].isin(paper.index)
         values = pd.concat(
             [values[in_paper], values[in_paper].assign(**{"class": "mean"}), values[~in_paper]]
         )
-    grouped = values.groupby(groups, sort=False)[list(quantities)]
+    grouped = values.groupby(groups, sort=False)[quantities]
     counts, sizes = grouped.count(), grouped.size()
     means = grouped.mean().where(counts.eq(sizes, axis=0))
 
@@ -107,24 +117,21 @@ def solver_table(
     Returns
     -------
     pandas.DataFrame
-        For each row of the table: ``files`` on which both runs have ended; how many of them had a
-        run that ended ``in root LP``; how many are ``compared``, having all five bounds; of those,
-        how many had their ``cuts unfinished`` and how many were ``solved``; and their means.
+        For each row of the table: the ``files`` that were run; how many runs ended ``in root LP``;
+        how many are ``compared``, having all five bounds; of those, how many had their
+        ``cuts unfinished`` and how many were ``solved``; and their means.
     """
     rows, files = results() if rows is None else rows, files_of(number)
-    runs = solver_bounds(time_limit)
-    status = pd.DataFrame(
-        {name: select(rows, each, "pasted").status for name, each in runs.items()}, files.index
-    )
-    values = by_file(rows, BOUNDS | runs).loc[files.index, [*BOUNDS, *runs]]
-    ended, compared = status.notna().all(axis=1), values.notna().all(axis=1)
+    runs = by_file(rows).loc[files.index].join(solver_runs(rows, time_limit))
+    values = runs[[*BOUNDS, "LipC", "LIF"]]
+    compared = values.notna().all(axis=1)
     counts = pd.DataFrame(
         {
-            "files": ended,
-            "in root LP": ended & status.eq(IN_ROOT_LP).any(axis=1),
+            "files": runs.status.notna(),
+            "in root LP": runs.status.eq(IN_ROOT_LP),
             "compared": compared,
-            "cuts unfinished": compared & status.LipC.eq("time limit"),
-            "solved": compared & status.LIF.eq("optimal"),
+            "cuts unfinished": compared & runs.status.eq("time limit") & runs.branched.eq(False),
+            "solved": compared & runs.status.eq("optimal"),
         }
     )
     keys = [files[name] for name in _GROUPS[number]]

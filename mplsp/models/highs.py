@@ -12,6 +12,7 @@ from mplsp.models.search import (
     Search,
     agree,
     report_bound,
+    report_branching,
     report_solution,
     suits_interior_point,
 )
@@ -72,10 +73,13 @@ def _solve_integer(formulation: Formulation, matrix: Matrix, search: Search) -> 
     highs.setOptionValue("mip_feasibility_tolerance", 1e-7)
     if search.method == "root":
         highs.setOptionValue("mip_max_nodes", 1)
-    best = 0.0
+    best, branching = 0.0, False
 
     def on_progress(event: Any) -> None:
-        nonlocal best
+        nonlocal best, branching
+        if search.method == "mip" and event.data_out.mip_node_count > 0 and not branching:
+            branching = True
+            report_branching()
         if event.data_out.mip_dual_bound > best * (1 + 1e-7):
             best = event.data_out.mip_dual_bound
             report_bound(best)

@@ -43,6 +43,8 @@ class Outcome:
         Wall time for building and solving, without start-up.
     solver
         ``"cbc"`` or ``"highs"``.
+    root_bound
+        HiGHS's bound when it began to branch. None if it did not, and from CBC, which does not say.
     """
 
     lower_bound: float
@@ -52,6 +54,7 @@ class Outcome:
     status: str
     seconds: float
     solver: str
+    root_bound: float | None = None
 
 
 def optimize(
@@ -130,6 +133,7 @@ class _Findings:
         self.plan: Plan | None = None
         self.cost: float | None = None
         self.started: float | None = None
+        self.root_bound: float | None = None
         # Buying everything is a solution of every model.
         self.ceiling = float(Lots(instance).initial_cost[:, :, -1].sum())
 
@@ -139,6 +143,8 @@ class _Findings:
             self.started = time.perf_counter()
         elif kind == "bound":
             self.bounds.append(value)
+        elif kind == "branching":
+            self.root_bound = max([0.0, *self.bounds])
         else:
             objective, checked_cost, decisions = value
             # MPSP may charge for a setup that makes nothing, which a plan leaves out.
@@ -163,7 +169,8 @@ class _Findings:
         ):
             status = "solver failed"
         seconds = 0.0 if self.started is None else time.perf_counter() - self.started
-        return Outcome(bound, self.valid_for, self.plan, self.cost, status, seconds, solver)
+        root = None if self.root_bound is None else min(self.root_bound, bound)
+        return Outcome(bound, self.valid_for, self.plan, self.cost, status, seconds, solver, root)
 
 
 def _build_and_solve(

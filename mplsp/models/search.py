@@ -42,6 +42,10 @@ def report_bound(bound: float) -> None:
     report(("bound", float(bound)))
 
 
+def report_branching() -> None:
+    report(("branching", None))
+
+
 def report_solution(formulation: Formulation, values: Floats, objective: float) -> None:
     """Report a solution only if its plan passes the check and costs no more than is claimed."""
     plan = formulation.decode(values)

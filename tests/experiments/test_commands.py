@@ -68,8 +68,8 @@ def test_each_experiment_covers_its_files(toy_data):
     assert {name: len(set(files)) for name, files in names.items()} == {
         "per-plant": 240,
         "mpcl-bound": 480,
-        "plans": 480,
-        "solver": 96,
+        "plans": 192,
+        "solver": 33,
         "subgradient": 12,
         "two-plants": 25,
     }

@@ -3,7 +3,7 @@ import pytest
 from mplsp.experiments import tables
 from mplsp.experiments.catalogue import catalogue
 from mplsp.experiments.claims import verdicts
-from mplsp.experiments.quantities import LR, LR_VOLUME, PLAN, RL, solver_bounds
+from mplsp.experiments.quantities import LR, LR_VOLUME, PLAN, RL, solver_run
 from mplsp.experiments.restriction import mpsp_against_mpcl, restriction_summary
 from mplsp.experiments.rows import as_frame
 from mplsp.experiments.stored import published
@@ -54,14 +54,24 @@ def test_readings_share_rows_only_where_they_agree():
 
 
 def test_a_run_that_ends_in_its_root_lp_is_counted_and_left_out_of_every_mean():
-    root, branching = solver_bounds(9).values()
-    rows = []
-    for name, value, status in [(SMALLEST[0], 4, "optimal"), (SMALLEST[1], 0, tables.IN_ROOT_LP)]:
-        rows += [row(name, each, 2 + value) for each in (RL, LR, LR_VOLUME)]
-        rows += [row(name, each, value, status=status) for each in (root, branching)]
+    rows = [
+        row(SMALLEST[0], solver_run(9), 8, status="optimal", root_bound=6),
+        row(SMALLEST[1], solver_run(9), 4, status="time limit"),
+        row(SMALLEST[2], solver_run(9), 0, status=tables.IN_ROOT_LP),
+    ]
+    for name, value in zip(SMALLEST, (1, 3, 100), strict=False):
+        rows += [row(name, each, value) for each in (RL, LR, LR_VOLUME)]
     found = tables.solver_table(2, as_frame(rows), time_limit=9).loc[6, 2]
-    assert found[["files", "in root LP", "compared", "solved"]].tolist() == [2, 1, 1, 1]
-    assert found[["RL", "LipC", "LIF"]].tolist() == [6, 4, 4]
+    counts = ["files", "in root LP", "compared", "cuts unfinished", "solved"]
+    assert found[counts].tolist() == [3, 1, 2, 1, 1]
+    assert found[["RL", "LipC", "LIF"]].tolist() == [2, 5, 6]
+
+
+def test_only_runs_at_the_papers_limit_enter_its_table():
+    rows = [row(name, solver_run(9), 1) for name in SMALLEST]
+    assert "LIF" not in tables.table(2, as_frame(rows))
+    rows += [row(name, solver_run(1800), 8, root_bound=6) for name in SMALLEST]
+    assert tables.table(2, as_frame(rows)).loc[(6, 2), ["LipC", "LIF"]].tolist() == [6, 8]
 
 
 def test_mpsp_is_set_against_the_cheapest_plan_of_the_same_reading():
@@ -69,7 +79,7 @@ def test_mpsp_is_set_against_the_cheapest_plan_of_the_same_reading():
         row("AAA01226_0", RL, 101),
         row("AAA01226_0", LR, 102),
         row("AAA01226_0", PLAN, 90, "per-plant", cost=100),
-        row("AAA01226_0", solver_bounds(9)["LIF"], 90, cost=105),
+        row("AAA01226_0", solver_run(9), 90, cost=105),
         row("AAA012225_0", RL, 99, "per-plant"),
         row("AAA012225_0", LR, 200),
         row("AAA012225_0", PLAN, 90, "per-plant", cost=100),

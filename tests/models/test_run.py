@@ -30,6 +30,14 @@ def test_each_method_bounds_at_least_as_well_as_the_one_before(solver):
     assert root.status in ("root done", "optimal") and mip.status == "optimal"
 
 
+def test_a_search_notes_the_bound_at_which_a_run_of_the_root_alone_ends():
+    instance = mplsp.generate(plants=2, items=4, periods=4, seed=1)
+    root, mip = (optimize(instance, "shortest-path", m, solver="highs") for m in ("root", "mip"))
+    assert root.status == "root done" and root.root_bound is None
+    assert mip.root_bound == pytest.approx(root.lower_bound, rel=1e-6)
+    assert mip.root_bound < mip.lower_bound * (1 - 1e-4)
+
+
 def test_both_interior_point_methods_agree_to_half_a_cent():
     instance = mplsp.generate(plants=3, items=8)
     cbc, highs = (optimize(instance, "shortest-path", solver=solver) for solver in run.SOLVERS)
