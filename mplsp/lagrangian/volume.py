@@ -42,7 +42,7 @@ def volume(
         The gain that the first step would bring if the dual function were linear; 1% of the first
         value by default. It grows after a gain, and shrinks after ``patience`` iterations without.
     patience
-        A hundredth of the iterations by default, and at least 4.
+        A hundredth of the iterations by default, within 4 to 50.
     weights
         The most weight that a new subgradient gets in the average, at the start and at the end.
     progress
@@ -73,7 +73,7 @@ def volume(
             ascent.step_size, idle = ascent.step_size * (1.3 if agreement >= 0 else 1.1), 0
         elif found.value > centre_value:
             ascent.step_size *= 1.03 if agreement >= 0 else 1.0
-        elif (idle := idle + 1) >= (patience or max(4, ascent.expected // 100)):
+        elif (idle := idle + 1) >= (patience or min(max(4, ascent.expected // 100), 50)):
             ascent.step_size, idle = ascent.step_size * 0.75, 0
 
         # The leeway opens slowly, so that short runs do not wander, and closes towards the end.
