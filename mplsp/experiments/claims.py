@@ -32,6 +32,10 @@ def _plants(gains: pd.Series, *counts: int) -> pd.Series:
     return gains[gains.index.isin(counts, level="plants")]
 
 
+def _two_plants_less_others(gains: pd.Series) -> float:
+    return _plants(gains, 2).mean(skipna=False) - _plants(gains, 4, 6).mean(skipna=False)
+
+
 def _gain(
     text: str, stated: float, number: int, figure: Callable[[Gain], float], note: str
 ) -> Claim:
@@ -63,7 +67,8 @@ _CLAIMS = (
         1,
         lambda gain: gain("LIF")["mean"],
         lambda ours: ours <= 0,
-        f"A positive figure means that the method does better than was reported. {_CPLEX}",
+        "The published tables bear it out. A positive figure of ours means that the method can do "
+        f"better than was reported. {_CPLEX}",
     ),
     Claim(
         "With normal capacity, LR is above LIF",
@@ -105,14 +110,21 @@ _CLAIMS = (
         f"LR rather than of LIF. {_CPLEX}",
     ),
     Claim(
+        "With two plants, LR is above LIF in no row",
+        math.nan,
+        2,
+        lambda gain: _plants(gain("LIF"), 2).max(skipna=False),
+        lambda ours: ours <= 0,
+        f"The largest gain of the four rows. {_CPLEX}",
+    ),
+    Claim(
         "Two plants are the hardest case for the paper's step rule",
         math.nan,
         2,
-        lambda gain: (
-            _plants(gain("RL"), 2).mean(skipna=False) - _plants(gain("RL"), 4, 6).mean(skipna=False)
-        ),
+        lambda gain: _two_plants_less_others(gain("LR volume")),
         lambda ours: ours < 0,
-        "The mean gain over RL in the rows with two plants, less that in the other rows.",
+        "The mean gain over the volume algorithm in the rows with two plants, less that in the "
+        "other rows. For the volume algorithm itself it is zero by definition.",
     ),
     Claim(
         "With two plants, the Lagrangian bound can be weaker than RL",
@@ -169,7 +181,7 @@ def verdicts(rows: pd.DataFrame | None = None) -> pd.DataFrame:
 
 def _gains(beside: pd.DataFrame, lr: str) -> Gain:
     def gain(name: str) -> pd.Series:
-        ours = name == "RL" and lr != "LR published"
+        ours = name == "LR volume" or (name == "RL" and lr != "LR published")
         return 100 * (beside[lr] / beside[name if ours else f"{name} published"] - 1)
 
     return gain

@@ -2,9 +2,11 @@
 
 import pytest
 
+import mplsp
 from mplsp.experiments.quantities import MPCL_BOUND
 from mplsp.experiments.stored import published, results, select
-from mplsp.experiments.tables import table
+from mplsp.experiments.tables import by_file, table
+from mplsp.heuristics.repair import repair
 
 
 def stored(values):
@@ -33,3 +35,10 @@ def test_the_volume_algorithm_exceeds_the_published_lr():
 def test_no_bound_on_mpcl_exceeds_a_third_partys_cost():
     bounds = select(results(), MPCL_BOUND, "per-plant").value
     assert stored(bounds - published("gurobi-1800s").cost).max() <= 0.01
+
+
+def test_the_papers_rule_fails_worst_where_its_upper_bound_buys_stock(data_folder):
+    files = by_file()
+    for name in stored(files.LR / files.RL).nsmallest(4).index:
+        instance = mplsp.read(data_folder / "nascimento" / f"{name}.dat", demand_layout="pasted")
+        assert repair(instance).initial_stock.any()
