@@ -1,5 +1,6 @@
 import re
 import zipfile
+from contextlib import contextmanager
 from datetime import date, datetime
 
 import pytest
@@ -16,12 +17,19 @@ def path(tmp_path):
     return tmp_path / "plant.xlsx"
 
 
-def rewrite_sheets(path, change):
+@contextmanager
+def editing_parts(path):
     with zipfile.ZipFile(path) as archive:
         parts = {name: archive.read(name) for name in archive.namelist()}
+    yield parts
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, data in parts.items():
-            archive.writestr(name, change(data) if "worksheets/" in name else data)
+            archive.writestr(name, data)
+
+
+def rewrite_sheets(path, change):
+    with editing_parts(path) as parts:
+        parts |= {name: change(data) for name, data in parts.items() if "worksheets/" in name}
 
 
 def test_a_workbook_as_people_keep_it(path):
@@ -154,19 +162,12 @@ def share_text(path, entry="<si>{}</si>", start="", encoding="utf-8"):
 
     rewrite_sheets(path, lambda xml: re.sub(rb't="inlineStr"><is>(.*?)</is>', refer, xml))
     assert texts
-    with zipfile.ZipFile(path) as archive:
-        parts = {name: archive.read(name) for name in archive.namelist()}
     table = f'<sst xmlns="{SHEET_MAIN_NS}">{start}{"".join(texts)}</sst>'
-    parts["xl/sharedStrings.xml"] = table.encode(encoding)
-    declared = (
-        f'<Override PartName="/xl/sharedStrings.xml" ContentType="{SHARED_STRINGS}"/></Types>'
-    )
-    parts["[Content_Types].xml"] = parts["[Content_Types].xml"].replace(
-        b"</Types>", declared.encode()
-    )
-    with zipfile.ZipFile(path, "w") as archive:
-        for name, data in parts.items():
-            archive.writestr(name, data)
+    declared = f'<Override PartName="/xl/sharedStrings.xml" ContentType="{SHARED_STRINGS}"/>'
+    with editing_parts(path) as parts:
+        parts["xl/sharedStrings.xml"] = table.encode(encoding)
+        types = parts["[Content_Types].xml"]
+        parts["[Content_Types].xml"] = types.replace(b"</Types>", f"{declared}</Types>".encode())
 
 
 @pytest.mark.parametrize(
