@@ -1,7 +1,7 @@
 """Open a workbook's sheets without parsing them, and skim a column for its distinct cells.
 
 openpyxl takes seconds for each few megabytes, too long to find out that a problem is too large.
-Everything that relies on its internals is in this file.
+Everything that relies on its internals is in this file and in shared_strings.py.
 """
 
 import io
