@@ -23,6 +23,7 @@ from mplsp.heuristics.moves import LONGEST_CHANGE, propose
 from mplsp.instance import Floats
 from mplsp.lagrangian import FacilityRelaxation
 from mplsp.routes.slots import Flags, Indices
+from mplsp.routes.window import Window
 
 
 class AnnealingSettings(NamedTuple):
@@ -56,7 +57,7 @@ class Annealing:
 
     def __init__(
         self,
-        relaxation: FacilityRelaxation,
+        relaxation: FacilityRelaxation | Window,
         guide: Guide,
         seed: int,
         settings: AnnealingSettings = _DEFAULTS,

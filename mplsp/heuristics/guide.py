@@ -1,5 +1,6 @@
 """The advice that the annealing takes from a relaxed solution."""
 
+import copy
 import math
 from typing import NamedTuple
 
@@ -75,6 +76,19 @@ class Guide:
         units = np.bincount(lists.item, network.demand[: len(lists.item)], len(average))
         work = units @ np.average(unit_time, axis=1, weights=weights) + (average * setup_time).sum()
         self.time_worth = self.setup_worth * (1 + average.sum()) / (work or 1.0)
+
+    def within(self, periods: range) -> "Guide":
+        """The advice for some periods alone, with the scales of the whole instance."""
+        lines = len(self.capacity_prices) // len(self.doubt)
+        first = periods.start * lines
+        end = periods.stop * lines
+        part = copy.copy(self)
+        part._average = self._average[:, first:end]
+        part.setups = self.setups[:, first:end]
+        part.capacity_prices = self.capacity_prices[first:end]
+        part.appeal = self.appeal[:, first : end + 1].copy()
+        part.doubt = self.doubt[periods.start : periods.stop]
+        return part
 
     def draw(self, random: np.random.Generator) -> Flags:
         """The rounded setups, and one more wherever an item's small averages add up to a whole.

@@ -64,6 +64,10 @@ class Search:
             self.log.add_crash(self.label + name, error)
         self.log_step(name)
 
+    def is_unhurried(self) -> bool:
+        """Early on only work counts, and not time, so that a short search is repeatable."""
+        return self.deadline.elapsed < self.settings.turns.unhurried * self.deadline.seconds
+
     def log_step(self, name: str) -> None:
         self.log.add_step(self.label + name, self.incumbent.cost, self.incumbent.lower_bound)
 

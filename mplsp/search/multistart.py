@@ -1,7 +1,7 @@
 """Anneal from a guide again and again, and polish each result a few periods at a time.
 
 Polishing alone keeps to one way of packing the tight periods, and a restart alone leaves small
-faults everywhere.
+faults everywhere. On a long horizon, most of the work goes to the best plan, window by window.
 """
 
 import math
@@ -14,6 +14,7 @@ from mplsp._support.deadline import Deadline
 from mplsp.heuristics.annealing import Annealing, Cooling
 from mplsp.heuristics.flows import Allocation
 from mplsp.heuristics.guide import Guide
+from mplsp.heuristics.rolling import RollingHorizon
 from mplsp.heuristics.stock import earliest_first, too_many_stocks
 from mplsp.lagrangian import Ascent, FacilityRelaxation
 from mplsp.routes.graph import NOTHING, Supplies
@@ -72,33 +73,35 @@ class MultiStart:
         self._fixes_stock = too_many_stocks(relaxation.network)
         from_stock = earliest_first(relaxation.lists) if self._fixes_stock else NOTHING
         self._annealing.allocation = self._allocation(from_stock)
+        self._rolling = RollingHorizon(
+            relaxation.lists,
+            restarts.guide,
+            restarts.penalty,
+            self._surcharges,
+            self._random,
+            search.settings.rolling,
+            search.settings.annealing,
+        )
 
     @property
     def is_stale(self) -> bool:
         return self.moves > self._settings.stale * self._moves_at_last_gain
 
+    def rolling_share(self) -> float:
+        """The work for the rolling horizon, as a multiple of that on the whole horizon."""
+        return self._rolling.share(self.best_setups())
+
     def run_round(self, deadline: Deadline) -> None:
-        """One restart if there is time for it, then polish for its plan and for the best plan."""
-        settings = self._settings
-        restarts = self._restarts
-        rest = self._rest_of_time(deadline)
-        start = restarts.draw(self._random)
-        own_part, best_part = settings.polish_parts
-        limits = np.multiply(settings.moves, 5 + start.sum())
-        moves = int(np.clip(settings.growth * self.moves, *limits))
-        if rest.seconds_left > settings.growth * self._restart_seconds:
-            window = 0, len(restarts.guide.doubt)
-            cooling = Cooling(window, moves, self._between(*restarts.heat), restarts.penalty)
-            share = deadline.within(settings.share * rest.seconds_left)
-            cost, setups = self.anneal_and_offer(start, cooling, share)
-            self._restart_seconds = rest.elapsed
-            if (1 + settings.far_behind) * self._search.incumbent.cost < cost < math.inf:
-                best_part = 1
-            else:
-                self._polish(cost, setups, moves // own_part, deadline)
-        if self._fixes_stock:
-            self._fix_stock_anew()
-        self._polish(math.inf, self.best_setups(), moves // best_part, deadline)
+        """Work on the whole horizon, and then on the best plan's windows if the horizon is long."""
+        share = self.rolling_share()
+        if not share:
+            self._restart_and_polish(1, deadline)
+            return
+        moves = self.moves
+        clock = Deadline()
+        part = 1 / (1 + share)
+        self._restart_and_polish(part, deadline.share(part))
+        self._roll(share * (self.moves - moves), Deadline(share * clock.elapsed), deadline)
 
     def anneal_and_offer(
         self, setups: Flags, cooling: Cooling, deadline: Deadline
@@ -127,6 +130,49 @@ class MultiStart:
     def best_setups(self) -> Flags:
         lists = self._relaxation.lists  # a firm lot's setup is not among the possible ones
         return lists.by_slot(self._search.incumbent.plan.setups) & lists.possible
+
+    def _restart_and_polish(self, part: float, deadline: Deadline) -> None:
+        """One restart if there is time for it, then polish for its plan and for the best plan.
+
+        They get this part of a round's work.
+        """
+        settings = self._settings
+        restarts = self._restarts
+        rest = self._rest_of_time(deadline)
+        start = restarts.draw(self._random)
+        own_part, best_part = settings.polish_parts
+        limits = np.multiply(settings.moves, 5 + start.sum())
+        moves = int(np.clip(part * settings.growth * self.moves, *limits))
+        if rest.seconds_left > settings.growth * self._restart_seconds:
+            window = 0, len(restarts.guide.doubt)
+            cooling = Cooling(window, moves, self._between(*restarts.heat), restarts.penalty)
+            share = deadline.within(settings.share * rest.seconds_left)
+            cost, setups = self.anneal_and_offer(start, cooling, share)
+            self._restart_seconds = rest.elapsed
+            if (1 + settings.far_behind) * self._search.incumbent.cost < cost < math.inf:
+                best_part = 1
+            else:
+                self._polish(cost, setups, moves // own_part, deadline)
+        if self._fixes_stock:
+            self._fix_stock_anew()
+        self._polish(math.inf, self.best_setups(), moves // best_part, deadline)
+
+    def _roll(self, moves: float, fair_time: Deadline, deadline: Deadline) -> None:
+        """Make so many moves. Once time presses, also use up the fair time, since a move on the
+        whole horizon can take a hundred times as long as one in a window.
+        """
+        allocation = self._annealing.allocation
+        enough = self.moves + moves
+        moves_each = moves / self._search.settings.rolling.in_a_round
+        while not (rest := self._rest_of_time(deadline)).has_passed():
+            setups = self.best_setups()
+            if allocation.move_to(setups) == math.inf:
+                return
+            setups, moves_made = self._rolling.run(setups, allocation.supplies(), moves_each, rest)
+            self.moves += moves_made
+            self.offer(setups)
+            if self.moves >= enough and (self._search.is_unhurried() or fair_time.has_passed()):
+                return
 
     def _rest_of_time(self, deadline: Deadline) -> Deadline:
         """The last plan must be traced and checked within the limit too."""

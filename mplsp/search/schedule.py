@@ -62,12 +62,16 @@ def run(
         if not search.deadline.has_passed():
             solver.wait()
             heuristics: list[Member] = [pilot]
-            if first.fills_lines:
+            if first.fills_lines or (first.linear_leads and _has_long_horizon(search)):
                 heuristics.append(FixAndOptimize(search, relaxation, seed))
             improve_in_turns(
                 search, relaxation, root, restarts, bool(groups), heuristics, solver, seeds
             )
         return root
+
+
+def _has_long_horizon(search: Search) -> bool:
+    return search.incumbent.instance.shape[2] >= search.settings.rolling.least_periods
 
 
 def _identical_machines(search: Search, relaxation: FacilityRelaxation) -> list[Ints]:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from mplsp.heuristics.annealing import AnnealingSettings
 from mplsp.heuristics.guide import GuideSettings
+from mplsp.heuristics.rolling import RollingSettings
 from mplsp.search.cuts import CutSettings
 from mplsp.search.repricing import RepricingSettings
 
@@ -225,6 +226,7 @@ class Settings(NamedTuple):
     guide: GuideSettings = GuideSettings()
     annealing: AnnealingSettings = AnnealingSettings()
     multistart: MultiStartSettings = MultiStartSettings()
+    rolling: RollingSettings = RollingSettings()
     pilot: PilotSettings = PilotSettings()
     tree: TreeSettings = TreeSettings()
     repricing: RepricingSettings = RepricingSettings()

@@ -76,13 +76,12 @@ class SolverTurns:
         self._run_while(lambda solver: not (solver.is_branching or deadline.has_passed()))
 
     def take_turn(self) -> None:
-        deadline = self._search.deadline
         waited = self._waiting.elapsed
         gain = self._gap_before_waiting - self._gap()
         self._others_pace = gain / max(waited, 1e-9)
         seconds, gained = self._others[-1]
         self._others.append((seconds + waited, gained + gain))
-        if deadline.elapsed < self._search.settings.turns.unhurried * deadline.seconds:
+        if self._search.is_unhurried():
             if not self._is_far_behind():
                 self._run_while(lambda solver: solver.work < self._work_allowed)
         else:

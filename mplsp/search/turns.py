@@ -121,7 +121,10 @@ class AnnealingTurns:
         multistart.run_round(deadline)
         if self._rival is not None:
             self._rival.allow(multistart.moves - moves)
-        self.last_round = Round(multistart.moves - moves, clock.elapsed, multistart.is_stale)
+        # A tree gains little on a long horizon, so the work in windows earns it no time.
+        part = 1 / (1 + multistart.rolling_share())
+        moves = int(part * (multistart.moves - moves))
+        self.last_round = Round(moves, part * clock.elapsed, multistart.is_stale)
 
 
 class BranchingTurns:

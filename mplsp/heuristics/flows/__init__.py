@@ -14,6 +14,7 @@ from mplsp.lagrangian import FacilityRelaxation
 from mplsp.plan import Plan
 from mplsp.routes.graph import NOTHING, Supplies, joined
 from mplsp.routes.slots import Flags
+from mplsp.routes.window import Window
 
 _PIVOTS = 500  # between two looks at the clock
 _ROUNDS = 20  # of so many pivots, and more for a large problem
@@ -30,19 +31,22 @@ class Allocation:
 
     def __init__(
         self,
-        relaxation: FacilityRelaxation,
+        relaxation: FacilityRelaxation | Window,
         from_stock: Supplies = NOTHING,
         stopped: Callable[[], bool] = lambda: False,
         surcharge: Floats | float = 0.0,
     ) -> None:
-        self._lists = relaxation.lists
+        self._lists = relaxation if isinstance(relaxation, Window) else relaxation.lists
         self._from_stock = from_stock
         self._stopped = stopped
         network = without(relaxation.network, from_stock)
         self.flows = empty_flows(network._replace(setup_cost=network.setup_cost.copy()))
-        self.flows.setup_cost[: len(self.flows.is_open)] += surcharge
+        self.add_surcharge(surcharge)
         self._true_cost = self.flows.cost
         self.scratch = empty_scratch(self.flows)
+
+    def add_surcharge(self, surcharge: Floats | float) -> None:
+        self.flows.setup_cost[: len(self.flows.is_open)] += surcharge
 
     def solve(self, setups: Flags, overtime_price: Floats | float = math.inf) -> float:
         """Return the cost with the setups ``[item, slot]``, or infinity if solving is given up.
