@@ -87,7 +87,7 @@ def bound_root(
     has_ended = root.iterations == settings.after_aggregation.iterations
     if has_ended or root.lower_bound < settings.far_ahead * known:
         return root
-    return _best_ascent(search, relaxation, first, [root.prices], settings.after_aggregation)
+    return _best_ascent(search, relaxation, first, [root.prices], settings.continued)
 
 
 def _best_ascent(

@@ -61,6 +61,7 @@ class AggregationSettings(NamedTuple):
 class RootSettings(NamedTuple):
     ascent: Budget = Budget(3000, 0.3)  # as many iterations as for the default bound
     after_aggregation: Budget = Budget(3000, 0.1)  # that problem's root has done the work
+    continued: Budget = Budget(3000, 0.2)  # the rest of the usual share, if it has not
     trial: Budget = Budget(500, 0.03)  # to see whether it can pass the LP bound
     passing: float = 1.002  # times that bound
     far_ahead: float = 1.02  # times the aggregated bound: that root has not done the work
