@@ -14,8 +14,8 @@ from mplsp._support.deadline import Deadline
 from mplsp.heuristics.annealing import Annealing, Cooling
 from mplsp.heuristics.flows import Allocation
 from mplsp.heuristics.guide import Guide
-from mplsp.heuristics.rolling import RollingHorizon
 from mplsp.heuristics.stock import earliest_first, too_many_stocks
+from mplsp.heuristics.time_windows import TimeWindows
 from mplsp.lagrangian import Ascent, FacilityRelaxation
 from mplsp.routes.graph import NOTHING, Supplies
 from mplsp.routes.slots import Flags
@@ -73,13 +73,13 @@ class MultiStart:
         self._fixes_stock = too_many_stocks(relaxation.network)
         from_stock = earliest_first(relaxation.lists) if self._fixes_stock else NOTHING
         self._annealing.allocation = self._allocation(from_stock)
-        self._rolling = RollingHorizon(
+        self._windows = TimeWindows(
             relaxation.lists,
             restarts.guide,
             restarts.penalty,
             self._surcharges,
             self._random,
-            search.settings.rolling,
+            search.settings.time_windows,
             search.settings.annealing,
         )
 
@@ -87,13 +87,13 @@ class MultiStart:
     def is_stale(self) -> bool:
         return self.moves > self._settings.stale * self._moves_at_last_gain
 
-    def rolling_share(self) -> float:
-        """The work for the rolling horizon, as a multiple of that on the whole horizon."""
-        return self._rolling.share(self.best_setups())
+    def windows_share(self) -> float:
+        """The work for the time windows, as a multiple of that on the whole horizon."""
+        return self._windows.share(self.best_setups())
 
     def run_round(self, deadline: Deadline) -> None:
         """Work on the whole horizon, and then on the best plan's windows if the horizon is long."""
-        share = self.rolling_share()
+        share = self.windows_share()
         if not share:
             self._restart_and_polish(1, deadline)
             return
@@ -101,7 +101,8 @@ class MultiStart:
         clock = Deadline()
         part = 1 / (1 + share)
         self._restart_and_polish(part, deadline.share(part))
-        self._roll(share * (self.moves - moves), Deadline(share * clock.elapsed), deadline)
+        fair_time = Deadline(share * clock.elapsed)
+        self._pass_over_windows(share * (self.moves - moves), fair_time, deadline)
 
     def anneal_and_offer(
         self, setups: Flags, cooling: Cooling, deadline: Deadline
@@ -157,18 +158,19 @@ class MultiStart:
             self._fix_stock_anew()
         self._polish(math.inf, self.best_setups(), moves // best_part, deadline)
 
-    def _roll(self, moves: float, fair_time: Deadline, deadline: Deadline) -> None:
-        """Make so many moves. Once time presses, also use up the fair time, since a move on the
-        whole horizon can take a hundred times as long as one in a window.
+    def _pass_over_windows(self, moves: float, fair_time: Deadline, deadline: Deadline) -> None:
+        """Make so many moves, and once time presses also use up the fair time.
+
+        A move on the whole horizon can take a hundred times as long as one in a window.
         """
         allocation = self._annealing.allocation
         enough = self.moves + moves
-        moves_each = moves / self._search.settings.rolling.in_a_round
+        moves_each = moves / self._search.settings.time_windows.in_a_round
         while not (rest := self._rest_of_time(deadline)).has_passed():
             setups = self.best_setups()
             if allocation.move_to(setups) == math.inf:
                 return
-            setups, moves_made = self._rolling.run(setups, allocation.supplies(), moves_each, rest)
+            setups, moves_made = self._windows.run(setups, allocation.supplies(), moves_each, rest)
             self.moves += moves_made
             self.offer(setups)
             if self.moves >= enough and (self._search.is_unhurried() or fair_time.has_passed()):

@@ -71,7 +71,7 @@ def run(
 
 
 def _has_long_horizon(search: Search) -> bool:
-    return search.incumbent.instance.shape[2] >= search.settings.rolling.least_periods
+    return search.incumbent.instance.shape[2] >= search.settings.time_windows.least_periods
 
 
 def _identical_machines(search: Search, relaxation: FacilityRelaxation) -> list[Ints]:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from mplsp.heuristics.annealing import AnnealingSettings
 from mplsp.heuristics.guide import GuideSettings
-from mplsp.heuristics.rolling import RollingSettings
+from mplsp.heuristics.time_windows import TimeWindowSettings
 from mplsp.search.cuts import CutSettings
 from mplsp.search.repricing import RepricingSettings
 
@@ -227,7 +227,7 @@ class Settings(NamedTuple):
     guide: GuideSettings = GuideSettings()
     annealing: AnnealingSettings = AnnealingSettings()
     multistart: MultiStartSettings = MultiStartSettings()
-    rolling: RollingSettings = RollingSettings()
+    time_windows: TimeWindowSettings = TimeWindowSettings()
     pilot: PilotSettings = PilotSettings()
     tree: TreeSettings = TreeSettings()
     repricing: RepricingSettings = RepricingSettings()

@@ -122,7 +122,7 @@ class AnnealingTurns:
         if self._rival is not None:
             self._rival.allow(multistart.moves - moves)
         # A tree gains little on a long horizon, so the work in windows earns it no time.
-        part = 1 / (1 + multistart.rolling_share())
+        part = 1 / (1 + multistart.windows_share())
         moves = int(part * (multistart.moves - moves))
         self.last_round = Round(moves, part * clock.elapsed, multistart.is_stale)
 

@@ -11,7 +11,7 @@ from mplsp._support.deadline import Deadline
 from mplsp.heuristics.annealing import AnnealingSettings
 from mplsp.heuristics.flows import Allocation
 from mplsp.heuristics.guide import Guide
-from mplsp.heuristics.rolling import RollingHorizon, RollingSettings
+from mplsp.heuristics.time_windows import TimeWindows, TimeWindowSettings
 from mplsp.lagrangian import FacilityRelaxation, volume
 from mplsp.routes.window import Window
 from tests.heuristics.test_flows import cost_by_highs
@@ -84,15 +84,15 @@ def test_a_pass_improves_random_setups(seed):
     relaxation = FacilityRelaxation(instance)
     lists = relaxation.lists
     whole, cost = solved_at_random(relaxation, random)
-    rolling = RollingHorizon(
+    windows = TimeWindows(
         lists,
         Guide(relaxation, volume(relaxation, iterations=50)),
         math.inf if seed % 3 else 0.5,
         np.zeros(lists.possible.shape),
         random,
-        RollingSettings(),
+        TimeWindowSettings(),
         AnnealingSettings(),
     )
-    setups, moves = rolling.run(whole.flows.is_open, whole.supplies(), 0, Deadline())
+    setups, moves = windows.run(whole.flows.is_open, whole.supplies(), 0, Deadline())
     assert moves > 0
     assert cost_by_highs(instance, lists.by_plant(setups)) < cost * (1 - 1e-6)

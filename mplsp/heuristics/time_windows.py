@@ -19,7 +19,7 @@ from mplsp.routes.slots import Flags
 from mplsp.routes.window import Window
 
 
-class RollingSettings(NamedTuple):
+class TimeWindowSettings(NamedTuple):
     least_periods: int = 32  # with fewer, runs on the whole horizon do as well
     periods: tuple[int, int] = (8, 60)  # of a window; a narrower one leaves the lots no room
     widest: float = 2 / 3  # of the horizon
@@ -32,7 +32,7 @@ class RollingSettings(NamedTuple):
     overrun: float = 2  # a window may take so many times its part of the pass's time
 
 
-class RollingHorizon:
+class TimeWindows:
     """One thread's means to make passes. The ``surcharges`` are added to the setup costs."""
 
     def __init__(
@@ -42,7 +42,7 @@ class RollingHorizon:
         penalty: float,
         surcharges: Floats,
         random: np.random.Generator,
-        settings: RollingSettings,
+        settings: TimeWindowSettings,
         annealing: AnnealingSettings,
     ) -> None:
         self._lists = lists
