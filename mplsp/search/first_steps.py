@@ -110,6 +110,7 @@ def _rounds_of_cuts(
     program = CompactProgram(relaxation.lists)
     program.interrupt_at(deadline)
     bounds: list[float] = []
+    round_began = deadline.elapsed
     while program.solve(deadline):
         bound = program.lower_bound()
         search.offer_bound(bound)
@@ -123,8 +124,11 @@ def _rounds_of_cuts(
         is_hopeless = bound < settings.hopeless * max(start_value, search.incumbent.lower_bound)
         earlier = bounds[-1 - cuts.idle_rounds] if len(bounds) > cuts.idle_rounds else -math.inf
         is_stuck = bound < earlier * (1 + cuts.least_gain)
-        if is_hopeless or is_stuck or len(bounds) > cuts.rounds:
+        # A round that is cut short proves nothing, and rounds grow longer.
+        is_too_late = deadline.seconds_left < deadline.elapsed - round_began
+        if is_hopeless or is_stuck or is_too_late or len(bounds) > cuts.rounds:
             return
+        round_began = deadline.elapsed
         if not program.add_cuts(deadline, cuts):
             return
 
