@@ -73,6 +73,7 @@ def scope(name):
     return {'SCOPE = "smallest"': f"SCOPE = {name!r}"}
 
 
+@pytest.mark.slow  # the command's own test reproduces a line too
 def test_with_the_files_chapter_8_reproduces_a_line_of_table_2(run_page, data_folder, monkeypatch):
     monkeypatch.setenv("MPLSP_DATA", str(data_folder))
     text, names = run_page(CHAPTER, ONE_LINE, until=END_OF_LIVE_PART)

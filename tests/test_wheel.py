@@ -89,6 +89,7 @@ def test_help(installed):
     assert "reproduce" in installed("mplsp", "--help")
 
 
+@pytest.mark.slow  # it compiles the bounds
 def test_generate_solve_and_check(installed):
     installed("mplsp", "generate", "--plants=2", "--items=2", "--periods=3", "--out=case.xlsx")
     installed("mplsp", "bound", "case.xlsx", says="compiling")
