@@ -21,6 +21,7 @@ from mplsp.models.formulation import where
 from mplsp.models.highs import load_integer
 from mplsp.models.matrix import Matrix
 from mplsp.models.request import Request
+from mplsp.surplus import without_needless_surplus
 
 SEEDS = (0, 1)  # the search was tuned on the seeds 2 to 5
 
@@ -51,7 +52,8 @@ def solve_tightened(instance: mplsp.Instance, time_limit: float) -> Cells:
     solution = solver.getSolution()
     found = {}
     if solution.value_valid:
-        found = checked(instance, formulation.decode(np.array(solution.col_value)))
+        plan = formulation.decode(np.array(solution.col_value))
+        found = checked(instance, without_needless_surplus(plan))
     return {
         "value": max(solver.getInfo().mip_dual_bound, 0),
         "status": solver.modelStatusToString(solver.getModelStatus()).lower(),

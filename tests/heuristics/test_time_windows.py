@@ -96,3 +96,15 @@ def test_a_pass_improves_random_setups(seed):
     setups, moves = windows.run(whole.flows.is_open, whole.supplies(), 0, Deadline())
     assert moves > 0
     assert cost_by_highs(instance, lists.by_plant(setups)) < cost * (1 - 1e-6)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_search_with_windows_stays_above_the_lp_bound(seed):
+    """Also from an earlier plan, and on two threads. Any failure of a step fails the test."""
+    instance = instance_of(seed, 36)
+    first = mplsp.solve(instance, time_limit=1, gap=0, threads=1 + seed % 2, progress=False)
+    again = mplsp.solve(instance, time_limit=1, gap=0, start=first.plan, progress=False)
+    relaxed = mplsp.bound(instance, model="mpcl", method="lp", progress=False).lower_bound
+    assert mplsp.check(instance, again.plan).feasible
+    assert relaxed * (1 - 1e-7) <= again.cost <= first.cost * (1 + 1e-9)
+    assert again.lower_bound <= first.cost * (1 + 1e-9)
