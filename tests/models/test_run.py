@@ -1,12 +1,11 @@
-import ctypes
+import subprocess
 import sys
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import mplsp
-from mplsp.models import highs, mpcl, optimize, quiet, request, run
+from mplsp.models import highs, mpcl, optimize, request, run
 from tests.enumeration import optimum_by_enumeration
 from tests.samples import tiny_instance
 
@@ -143,14 +142,29 @@ def test_an_option_that_highs_rejects_is_not_passed_over(monkeypatch):
         highs.solve(mpcl.build(INSTANCE), request.Request("mip", 1, float("inf")))
 
 
-def test_on_windows_quiet_also_flushes_the_c_library_that_cbc_uses(monkeypatch):
-    flushed = []
-    with monkeypatch.context() as windows:
-        windows.setattr(sys, "platform", "win32")
-        windows.setattr(
-            ctypes, "CDLL", lambda name: SimpleNamespace(fflush=lambda _: flushed.append(name))
-        )
-        with quiet():
-            assert set(flushed) == {"ucrtbase", "msvcrt"}
-            flushed.clear()
-    assert set(flushed) == {"ucrtbase", "msvcrt"}
+def test_cbc_is_silent_while_quiet_and_is_heard_afterwards(tmp_path):
+    """In a process of its own, since pytest's capture has already replaced standard output."""
+    script = """
+import mplsp
+from mplsp.models import mpcl, quiet
+
+def solve():
+    model = mpcl.build(mplsp.generate(plants=2, items=2, periods=3)).model
+    model.verbose = 1
+    model.optimize(relax=True)
+
+for _ in range(3):
+    with quiet():
+        print("unheard")
+        solve()
+print("heard", flush=True)
+with open("own.txt", "w"), quiet():
+    solve()
+solve()
+"""
+    ran = subprocess.run(
+        [sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True, check=True
+    )
+    assert ran.stdout.startswith("heard\n")
+    assert ran.stdout.count("Optimal objective") == 1
+    assert (tmp_path / "own.txt").read_text() == ""
