@@ -239,13 +239,13 @@ def run_cells(tmp_path, monkeypatch):
     return run
 
 
-SECOND_INSTANCES = ("roomy", "short of hours")
+IN_A_QUICK_RUN = ("1 generated", "2 generated", "3 generated", "6 generated")
 
 
 @pytest.mark.parametrize(
     "rerun",
     [
-        pytest.param(rerun, id=name, marks=[pytest.mark.slow] * name.endswith(SECOND_INSTANCES))
+        pytest.param(rerun, id=name, marks=[pytest.mark.slow] * (name not in IN_A_QUICK_RUN))
         for name, rerun in RERUNS.items()
     ],
 )

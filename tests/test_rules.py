@@ -58,6 +58,7 @@ def test_solve_and_both_models_reach_the_known_optimum(case, optimum):
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.slow
 def test_a_rule_that_cannot_bind_changes_nothing(seed):
     instance = tiny_instance(seed, restricted=seed % 2)
     best = mplsp.solve(instance, gap=0)

@@ -10,7 +10,7 @@ from tests.released.notebooks import alike, main, report, run_page
 # Old copies of pages that run no timed search, so that their claims must hold too. Between them
 # they use the models, both relaxations, the kernel, the step rules and the stored results.
 QUICK = [
-    ("fa82484", "05-lagrangian"),
+    pytest.param("fa82484", "05-lagrangian", marks=pytest.mark.slow),
     ("fa82484", "06-subproblem"),
     ("fa82484", "08-reproducing-the-paper"),
     ("b0b0881", "A-audits"),

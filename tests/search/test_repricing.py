@@ -57,7 +57,7 @@ def gain_of_a_branch(instance, value):
 
 
 @pytest.mark.parametrize("options", [False, True])
-@pytest.mark.many_cases
+@pytest.mark.slow
 def test_a_short_run_brings_much_of_what_a_long_one_does(options):
     gains = []
     for seed in range(4):
