@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mplsp._support.deadline import Deadline
+from mplsp._support.draws import log_uniform
 from mplsp.heuristics.annealing import Annealing, AnnealingSettings, Cooling
 from mplsp.heuristics.guide import Guide
 from mplsp.instance import Floats
@@ -78,7 +79,7 @@ class TimeWindows:
             cooling = Cooling(
                 window=(0, len(periods)),
                 moves=int(moves_per_setup * (5 + own.sum())),
-                heat=self._between(*settings.heat),
+                heat=log_uniform(self._random, *settings.heat),
                 overtime=self._penalty,
             )
             moves_made += cooling.moves
@@ -96,7 +97,7 @@ class TimeWindows:
         """Each overlaps the one before by half."""
         widest = max(self._widest(setups), 1)
         narrowest = min(self._settings.periods[0], widest)
-        step = max(round(self._between(narrowest, widest) / 2), 1)
+        step = max(round(log_uniform(self._random, narrowest, widest) / 2), 1)
         starts = range(-int(self._random.integers(step)), self._periods - step, step)
         return [range(max(first, 0), min(first + 2 * step, self._periods)) for first in starts]
 
@@ -115,6 +116,3 @@ class TimeWindows:
         if cost <= old_cost < math.inf and allocation.move_to(found) < math.inf:
             return found, window.in_whole(allocation.supplies())
         return None
-
-    def _between(self, low: float, high: float) -> float:
-        return math.exp(self._random.uniform(math.log(low), math.log(high)))

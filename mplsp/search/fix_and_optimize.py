@@ -9,6 +9,7 @@ import math
 import numpy as np
 
 from mplsp._support.deadline import Deadline
+from mplsp._support.draws import log_uniform
 from mplsp.heuristics.flows import Allocation
 from mplsp.lagrangian import FacilityRelaxation
 from mplsp.routes.slots import Flags
@@ -79,7 +80,7 @@ class FixAndOptimize:
         random = self._random
         size = self._settings.free_setups
         items = np.unique(self._item)
-        count = round(math.exp(random.uniform(*np.log(self._settings.items))))
+        count = round(log_uniform(random, *self._settings.items))
         chosen = random.choice(items, min(count, len(items)), replace=False)
         centre = random.choice(self._period)
         distance = np.abs(self._period - centre) + random.random(len(self._item))

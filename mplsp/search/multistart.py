@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mplsp._support.deadline import Deadline
+from mplsp._support.draws import log_uniform
 from mplsp.heuristics.annealing import Annealing, Cooling
 from mplsp.heuristics.flows import Allocation
 from mplsp.heuristics.guide import Guide
@@ -146,7 +147,8 @@ class MultiStart:
         moves = int(np.clip(part * settings.growth * self.moves, *limits))
         if rest.seconds_left > settings.growth * self._restart_seconds:
             window = 0, len(restarts.guide.doubt)
-            cooling = Cooling(window, moves, self._between(*restarts.heat), restarts.penalty)
+            heat = log_uniform(self._random, *restarts.heat)
+            cooling = Cooling(window, moves, heat, restarts.penalty)
             share = deadline.within(settings.share * rest.seconds_left)
             cost, setups = self.anneal_and_offer(start, cooling, share)
             self._restart_seconds = rest.elapsed
@@ -242,9 +244,6 @@ class MultiStart:
         return Cooling(
             window=(first, first + width),
             moves=min(most_moves, moves),
-            heat=self._between(*settings.polish_heat),
+            heat=log_uniform(self._random, *settings.polish_heat),
             overtime=settings.polish_penalty_factor * self._restarts.penalty,
         )
-
-    def _between(self, low: float, high: float) -> float:
-        return math.exp(self._random.uniform(math.log(low), math.log(high)))
