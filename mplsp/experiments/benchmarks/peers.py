@@ -1,4 +1,4 @@
-"""`solve` beside the open solvers, with equal time on the same kind of processor."""
+"""`solve` beside the open solvers, with equal time and one thread each."""
 
 import pandas as pd
 
