@@ -4,6 +4,7 @@ from copy import copy
 
 import numpy as np
 
+from mplsp._support.deadline import Deadline
 from mplsp.heuristics.flows import Allocation
 from mplsp.heuristics.stock import too_many_stocks
 from mplsp.instance import Floats
@@ -15,7 +16,10 @@ from mplsp.search.pseudocosts import PseudoCosts
 
 
 class BranchAndBound:
-    """It branches on single setups, and with ``cardinality`` also on how many setups there are."""
+    """It branches on single setups, and with ``cardinality`` also on how many setups there are.
+
+    That takes a linear program, which is left unsolved at the root once ``root_deadline`` passes.
+    """
 
     def __init__(
         self,
@@ -23,6 +27,7 @@ class BranchAndBound:
         relaxation: FacilityRelaxation,
         root: Ascent,
         cardinality: bool = False,
+        root_deadline: Deadline | None = None,
     ) -> None:
         self._search = search
         self._settings = search.settings.tree
@@ -31,7 +36,11 @@ class BranchAndBound:
         self._cardinality = cardinality
         self._allocation = self._new_allocation()
         self._rounds_every_node = not too_many_stocks(relaxation.network)
-        self._bounding = (ByLinearProgram if cardinality else ByVolume)(search, relaxation, root)
+        self._bounding = (
+            ByLinearProgram(search, relaxation, root, root_deadline)
+            if cardinality
+            else ByVolume(search, relaxation, root)
+        )
         decisions = self._bounding.root.decisions.size
         instance = relaxation.instance
         # Where stock must be bought, a setup's time is worth thousands of times its cost.
@@ -100,7 +109,7 @@ class BranchAndBound:
                 self._keep(child)
         self._open_nodes.release(node)
         search.offer_bound(min(self.lower_bound, incumbent.cost))
-        self._progress.append(incumbent.lower_bound)
+        self._progress.append(min(self.lower_bound, incumbent.cost))
 
     def _children(self, node: Node, candidates: list[int]) -> list[Node]:
         """Strong branching: of the candidates' pairs, that with the greatest product of gains."""

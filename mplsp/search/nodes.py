@@ -6,6 +6,7 @@ import numpy as np
 from highspy import HighsBasis
 from numpy.typing import NDArray
 
+from mplsp._support.deadline import Deadline
 from mplsp.instance import Floats
 from mplsp.lagrangian import Ascent, FacilityRelaxation
 from mplsp.lagrangian.kernel import empty_workspace
@@ -87,23 +88,32 @@ class ByVolume(_Bounding):
 class ByLinearProgram(_Bounding):
     """The linear program's dual values, also those of its limits on cardinalities."""
 
-    def __init__(self, search: Search, relaxation: FacilityRelaxation, root: Ascent) -> None:
+    def __init__(
+        self,
+        search: Search,
+        relaxation: FacilityRelaxation,
+        root: Ascent,
+        root_deadline: Deadline | None = None,
+    ) -> None:
         super().__init__(search, relaxation, root)
         self.strong_branching = search.settings.tree.by_linear_program
         self._program = LinearProgram(relaxation, root.prices)
         known = np.vstack([self.root.limits, self.root.decisions])
         known = np.hstack([known, known @ self._program.members.T])
-        self.root = self._solved(self.root._replace(decisions=known[2]), known[:2].astype(np.int16))
+        unsolved = self.root._replace(decisions=known[2])
+        limits = known[:2].astype(np.int16)
+        self.root = self._solved(unsolved, limits, root_deadline or search.deadline)
 
     def child(self, parent: Node, decision: int, floor: int, up: bool) -> Node:
-        return self._solved(parent, _narrowed(parent.limits, decision, floor, up))
+        limits = _narrowed(parent.limits, decision, floor, up)
+        return self._solved(parent, limits, self._search.deadline)
 
-    def _solved(self, parent: Node, limits: Whole) -> Node:
+    def _solved(self, parent: Node, limits: Whole, deadline: Deadline) -> Node:
         network = self._relaxation.network
         program = self._program
         node = parent._replace(limits=limits)
         before = program.effort
-        if advice := program.advise(limits, parent.basis, self._search.deadline):
+        if advice := program.advise(limits, parent.basis, deadline):
             value, decisions, prices, cardinality_prices, basis = advice
             node = Node(limits, parent.bound, value, decisions, prices, basis)
             # A setup earns its cardinalities' dual values, and a plan owes at least their limits'.

@@ -191,13 +191,18 @@ class TurnSettings(NamedTuple):
     iteration_share: float = 1e-4
     most_setups_for_cardinality: int = 1000  # with more, that tree's trials take too long
     most_routes_for_cardinality: int = 40_000  # with more, so does its first linear program
-    cardinality_weight: int = 4  # against 1 for the other tree, which then wins on only a few files
+    planting_share: float = 0.1  # for that program, as each branching solves dozens more
+    cardinality_slowness: float = 2  # its work takes so many times as long as the other tree's
+    # Its work, against 1 for the other tree: while it leads, and while it does not.
+    cardinality_weights: tuple[float, float] = (4, 0.08)
     unpaid_share: float = 0.15  # of a round's work goes to a tree that closes too little of the gap
     stale_factor: int = 3  # once the plan is probably optimal, the trees get this much more
     contested_share: float = 0.2  # of the time limit, for a round while HiGHS competes
     overrun: float = 2  # a tree may take this many times as long as its work suggests
     unhurried: float = 0.05  # of the time limit, in which only work counts
-    outdone: float = 0.1  # of the gap: a tree that is this far behind another bound is not grown
+    outdone: float = 0.1  # of the gap: a tree that stays so far behind another bound is not grown
+    tree_trial: int = 100_000  # moves' worth of work, before that is judged
+    foresight: float = 10  # times its work so far, up to which a tree's gains are extrapolated
 
 
 class LastResortSettings(NamedTuple):

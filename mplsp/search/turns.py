@@ -15,6 +15,7 @@ from mplsp.search.branch_and_bound import BranchAndBound
 from mplsp.search.context import Search
 from mplsp.search.multistart import MultiStart, Restarts
 from mplsp.search.solver_turns import SolverTurns
+from mplsp.search.trees import Trees
 
 
 class Member(Protocol):
@@ -45,23 +46,20 @@ def improve_in_turns(
         AnnealingTurns(search, MultiStart(search, relaxation, restarts, next(seeds)))
         for _ in range(search.settings.threads - 1)
     ]
-    trees = {}
-    pace = root.history.seconds.iloc[-1] / root.iterations
-    if pace <= max(
-        settings.quick_iteration, settings.iteration_share * search.deadline.seconds_left
-    ):
-        with search.step("the tree"):
-            trees[BranchAndBound(search, relaxation, root)] = 1
-    threads = [_start_thread(search, annealing, list(trees)) for annealing in others]
+    trees = _plant_tree(search, relaxation, root)
+    threads = [_start_thread(search, annealing, trees) for annealing in others]
 
-    is_small = relaxation.lists.possible.size <= settings.most_setups_for_cardinality
-    is_small &= len(relaxation.network.cost) <= settings.most_routes_for_cardinality
-    if trees and is_small and (has_identical_machines or _must_buy(search, own)):
-        solver.is_second_choice = search.incumbent.buys_stock
-        with search.step("the tree with cardinalities"):
-            tree = BranchAndBound(search, relaxation, root, cardinality=True)
-            trees[tree] = settings.cardinality_weight
-    take_turns(search, [own, *heuristics, solver, BranchingTurns(search, trees, own, solver)])
+    members: list[Member] = [own, *heuristics, solver]
+    if trees is not None:
+        is_small = relaxation.lists.possible.size <= settings.most_setups_for_cardinality
+        is_small &= len(relaxation.network.cost) <= settings.most_routes_for_cardinality
+        is_favoured = is_small and (has_identical_machines or _must_buy(search, own))
+        if is_favoured or (is_small and len(relaxation.network.lines) == 1):
+            solver.is_second_choice = search.incumbent.buys_stock
+            if tree := _plant_with_cardinalities(search, relaxation, root):
+                trees.add_cardinalities(tree, is_favoured)
+        members.append(BranchingTurns(search, trees, own, solver))
+    take_turns(search, members)
     for thread in threads:
         thread.join()
 
@@ -128,79 +126,106 @@ class AnnealingTurns:
 
 
 class BranchingTurns:
-    """A turn's work is shared between the trees in proportion to their weights."""
+    """A turn is measured by the annealing's last round, and by how well the trees pay."""
 
     name = "branching"
 
     def __init__(
         self,
         search: Search,
-        weights: dict[BranchAndBound, int],
+        trees: Trees,
         annealing: AnnealingTurns,
         rival: SolverTurns | None = None,
     ) -> None:
         self._rival = rival
         self._search = search
         self._settings = search.settings.turns
-        self._weights = weights
+        self._trees = trees
         self._annealing = annealing
+        self._seconds = 0.0
 
     def has_work(self) -> bool:
-        return bool(self._growing())
+        return self._trees.can_branch
 
     def take_turn(self) -> None:
+        trees = self._trees
         # Without a round to go by, the work doubles from turn to turn.
-        last_round = self._annealing.last_round or Round(1 + self._work(), math.inf, False)
+        last_round = self._annealing.last_round or Round(1 + trees.work, math.inf, False)
         share = self._share(last_round)
-        enough = self._work() + share * last_round.moves
+        enough = trees.work + share * last_round.moves
         deadline = self._search.deadline
-        if len(self._weights) == 1:  # the tree with cardinalities repays all its time
+        if not trees.favours_cardinalities:  # that tree then repays all its time
             unhurried = self._settings.unhurried * deadline.seconds - deadline.elapsed
             usual = self._settings.overrun * share * last_round.seconds
             deadline = deadline.within(max(usual, unhurried))
         clock = Deadline()
         bound = self._lower_bound()
-        while self._work() < enough and not deadline.has_passed() and (trees := self._growing()):
-            min(trees, key=lambda tree: tree.work / self._weights[tree]).branch()
+        while trees.work < enough and not deadline.has_passed() and trees.can_branch:
+            trees.branch()
+        self._seconds += clock.elapsed
         if self._rival is not None:
             pace = (self._lower_bound() - bound) / max(clock.elapsed, 1e-9)
             self._rival.tree_pace = 0 if self._is_outdone() else pace
 
     def _lower_bound(self) -> float:
-        bound = max(tree.lower_bound for tree in self._weights)
-        return min(bound, self._search.incumbent.cost)
+        return min(self._trees.lower_bound, self._search.incumbent.cost)
 
     def _is_outdone(self) -> bool:
+        """Whether the trees will stay far behind another bound, with half of the time left."""
+        settings = self._settings
+        if self._trees.work < settings.tree_trial:
+            return False
         incumbent = self._search.incumbent
-        bound = self._lower_bound()
-        return incumbent.lower_bound - bound > self._settings.outdone * (incumbent.cost - bound)
-
-    def _growing(self) -> list[BranchAndBound]:
-        return [tree for tree in self._weights if tree.can_branch]
-
-    def _work(self) -> int:
-        return sum(tree.work for tree in self._weights)
+        growth = 1 + max(self._search.deadline.seconds_left, 0) / max(2 * self._seconds, 1e-9)
+        bound = min(self._trees.expected_bound(min(growth, settings.foresight)), incumbent.cost)
+        return incumbent.lower_bound - bound > settings.outdone * (incumbent.cost - bound)
 
     def _share(self, last_round: Round) -> float:
         """The work for the trees, as a multiple of the annealing's."""
         settings = self._settings
         factor = settings.stale_factor if last_round.is_stale else 1
-        if len(self._weights) > 1:  # cardinalities pay late: once the LP bound passes the root's
+        if self._trees.favours_cardinalities:  # they pay late: once the LP bound passes the root's
             return factor
-        (tree,) = self._weights
         if self._is_outdone():
             return factor * settings.unpaid_share**2
-        return factor * (1 if tree.pays else settings.unpaid_share)
+        return factor * (1 if self._trees.leader.pays else settings.unpaid_share)
+
+
+def _plant_tree(search: Search, relaxation: FacilityRelaxation, root: Ascent) -> Trees | None:
+    """None if a branching would take too long, or if planting crashes."""
+    settings = search.settings.turns
+    pace = root.history.seconds.iloc[-1] / root.iterations
+    slowest = max(settings.quick_iteration, settings.iteration_share * search.deadline.seconds_left)
+    if pace <= slowest:
+        with search.step("the tree"):
+            return Trees(BranchAndBound(search, relaxation, root), settings)
+    return None
+
+
+def _plant_with_cardinalities(
+    search: Search, relaxation: FacilityRelaxation, root: Ascent
+) -> BranchAndBound | None:
+    """None if its first linear program takes so long that few branchings would follow."""
+    deadline = search.deadline
+    if not search.incumbent.buys_stock:  # otherwise that program alone raises the bound far
+        deadline = deadline.share(search.settings.turns.planting_share)
+    with search.step("the tree with cardinalities"):
+        tree = BranchAndBound(search, relaxation, root, cardinality=True, root_deadline=deadline)
+        deadline.check()
+        return tree
+    return None
 
 
 def _start_thread(
-    search: Search, annealing: AnnealingTurns, trees: list[BranchAndBound]
+    search: Search, annealing: AnnealingTurns, trees: Trees | None
 ) -> threading.Thread:
-    branching = BranchingTurns(search, {tree.for_another_thread(): 1 for tree in trees}, annealing)
+    members: list[Member] = [annealing]
+    if trees is not None:
+        members.append(BranchingTurns(search, trees.for_another_thread(), annealing))
 
     def work() -> None:
         with search.step("a further thread"):
-            take_turns(search, [annealing, branching])
+            take_turns(search, members)
 
     thread = threading.Thread(target=work, daemon=True)
     thread.start()
