@@ -5,6 +5,7 @@ pass for no demand. So it gets a copy of the file in which xlsx.py or ods.py has
 That cannot be done for the binary .xls and .xlsb, which are therefore refused.
 """
 
+import inspect
 import io
 import zipfile
 from collections.abc import Iterator, Sequence
@@ -39,7 +40,7 @@ def workbook_sheets(path: Path, data: bytes, wanted: Names) -> Source:
     sheets = {}
     for name, title in matches.items():
         place = f"{path}, sheet {title}"
-        rows = _rows(place, book, title, package.merges.get(title, []))
+        rows = _rows(place, book, title, package)
         formats, marks = package.formats[title], package.marks[title]
         sheets[name] = Sheet(place, f"sheet {title}", rows, formats=formats, marks=marks)
     return Source(sheets, others)
@@ -84,13 +85,25 @@ def _require_unpackable(archive: zipfile.ZipFile) -> None:
             raise InputError(f"{part.filename} is beyond the limit of {MOST_SHARED // 10**6} MB")
 
 
-def _rows(place: str, book: Any, title: str, merges: Sequence[tuple[_Corner, _Corner]]) -> Rows:
+def _sheet_with_merges(
+    book: Any, title: str, package: ods.Package | xlsx.Package
+) -> tuple[Any, Sequence[tuple[_Corner, _Corner]]]:
+    """Calamine finds the merged cells of .xlsx alone, and its newer releases must be asked to."""
+    is_xlsx = isinstance(package, xlsx.Package)
+    must_ask = "load_merged_cells" in inspect.signature(book.get_sheet_by_name).parameters
+    options = {"load_merged_cells": is_xlsx} if must_ask else {}
+    sheet = book.get_sheet_by_name(title, **options)
+    merges = sheet.merged_cell_ranges if is_xlsx else package.merges.get(title)
+    return sheet, merges or []
+
+
+def _rows(place: str, book: Any, title: str, package: ods.Package | xlsx.Package) -> Rows:
     with _damage_reported(place):
-        sheet = book.get_sheet_by_name(title)
+        sheet, merges = _sheet_with_merges(book, title, package)
         if sheet.start is None:
             return
         margin = [""] * min(sheet.start[1], MOST_COLUMNS)
-        waiting = sorted(sheet.merged_cell_ranges or merges, reverse=True)
+        waiting = sorted(merges, reverse=True)
         spans: list[tuple[_Corner, _Corner, Any]] = []
         for number, cells in enumerate(sheet.iter_rows()):
             row = (margin + cells)[:MOST_COLUMNS]
