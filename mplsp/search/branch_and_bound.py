@@ -108,8 +108,9 @@ class BranchAndBound:
             else:
                 self._keep(child)
         self._open_nodes.release(node)
-        search.offer_bound(min(self.lower_bound, incumbent.cost))
-        self._progress.append(min(self.lower_bound, incumbent.cost))
+        bound = min(self.lower_bound, incumbent.cost)
+        search.offer_bound(bound)
+        self._progress.append(bound)
 
     def _children(self, node: Node, candidates: list[int]) -> list[Node]:
         """Strong branching: of the candidates' pairs, that with the greatest product of gains."""

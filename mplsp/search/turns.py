@@ -40,7 +40,6 @@ def improve_in_turns(
     seeds: Iterator[int],
 ) -> None:
     """Every thread anneals on its own, and all share one tree. The first does all else."""
-    settings = search.settings.turns
     own = AnnealingTurns(search, MultiStart(search, relaxation, restarts, next(seeds)), solver)
     others = [
         AnnealingTurns(search, MultiStart(search, relaxation, restarts, next(seeds)))
@@ -51,10 +50,10 @@ def improve_in_turns(
 
     members: list[Member] = [own, *heuristics, solver]
     if trees is not None:
-        is_small = relaxation.lists.possible.size <= settings.most_setups_for_cardinality
-        is_small &= len(relaxation.network.cost) <= settings.most_routes_for_cardinality
+        is_small = _is_small_enough_for_cardinalities(search, relaxation)
         is_favoured = is_small and (has_identical_machines or _must_buy(search, own))
-        if is_favoured or (is_small and len(relaxation.network.lines) == 1):
+        has_one_line = len(relaxation.network.lines) == 1
+        if is_favoured or (is_small and has_one_line):
             solver.is_second_choice = search.incumbent.buys_stock
             if tree := _plant_with_cardinalities(search, relaxation, root):
                 trees.add_cardinalities(tree, is_favoured)
@@ -200,6 +199,14 @@ def _plant_tree(search: Search, relaxation: FacilityRelaxation, root: Ascent) ->
         with search.step("the tree"):
             return Trees(BranchAndBound(search, relaxation, root), settings)
     return None
+
+
+def _is_small_enough_for_cardinalities(search: Search, relaxation: FacilityRelaxation) -> bool:
+    settings = search.settings.turns
+    return (
+        relaxation.lists.possible.size <= settings.most_setups_for_cardinality
+        and len(relaxation.network.cost) <= settings.most_routes_for_cardinality
+    )
 
 
 def _plant_with_cardinalities(

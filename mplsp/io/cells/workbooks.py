@@ -89,12 +89,12 @@ def _sheet_with_merges(
     book: Any, title: str, package: ods.Package | xlsx.Package
 ) -> tuple[Any, Sequence[tuple[_Corner, _Corner]]]:
     """Calamine finds the merged cells of .xlsx alone, and its newer releases must be asked to."""
-    is_xlsx = isinstance(package, xlsx.Package)
     must_ask = "load_merged_cells" in inspect.signature(book.get_sheet_by_name).parameters
-    options = {"load_merged_cells": is_xlsx} if must_ask else {}
+    options = {"load_merged_cells": isinstance(package, xlsx.Package)} if must_ask else {}
     sheet = book.get_sheet_by_name(title, **options)
-    merges = sheet.merged_cell_ranges if is_xlsx else package.merges.get(title)
-    return sheet, merges or []
+    if isinstance(package, ods.Package):
+        return sheet, package.merges.get(title, [])
+    return sheet, sheet.merged_cell_ranges or []
 
 
 def _rows(place: str, book: Any, title: str, package: ods.Package | xlsx.Package) -> Rows:

@@ -5,7 +5,6 @@ import posixpath
 import re
 from collections.abc import Iterable
 from datetime import date, timedelta
-from typing import Any
 from xml.etree.ElementTree import fromstring
 from zipfile import ZipFile
 
@@ -39,7 +38,6 @@ class Package:
         asked = {settings.get("fullCalcOnLoad") for settings in book.iterfind("{*}calcPr")}
         self._is_stale = bool(asked & {"1", "true"})
         self.titles = list(self._sheets)
-        self.merges: dict[str, Any] = {}  # calamine finds them
         self.formats: dict[str, Formats] = {}
         has_styles = "xl/styles.xml" in archive.namelist()
         styles = fromstring(archive.read("xl/styles.xml") if has_styles else b"<none/>")
